@@ -62,7 +62,7 @@ def measure(design: Design, runs: int) -> Coverage:
 def _inputs(design: Design, rng: Generator) -> tuple[Any, ...]:
     """Detection, retention and options, as the design's side studies would give them."""
     rates, curve = np.array([design.p_live, design.p_carcass]), design.loss.curve
-    options: dict[str, object] = {}
+    options: dict[str, object] = {"p_live_cv": design.scatter} if design.stated else {}
     if design.trials:
         rates = rng.binomial(design.trials, rates) / design.trials
         errors = np.sqrt(rates * (1 - rates) / design.trials)

@@ -5,7 +5,7 @@ end of its day.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -94,7 +94,10 @@ class Design:
     """The fall in log lifetime for each day of later arrival."""
 
     scatter: float = 0.0
-    """The CV of live detection between surveys, unknown to the analyst."""
+    """The CV of live detection between surveys."""
+
+    stated: bool = False
+    """Whether the analyst gives that CV as `p_live_cv`."""
 
 
 class Season(NamedTuple):
@@ -130,6 +133,9 @@ def simulate(design: Design, rng: Generator) -> Season:
 LATE, EARLY, TEN_DAYS = beta(4, 2), beta(3, 7), gamma(5, 0.5)
 TWO_PEAKS = peaks((0.6, 12, 3), (0.4, 33, 4))
 WEEKLY, FOURTH = (7, 7), (4, 4)
+SCATTERED = Design(
+    "live detection varies by 10%, weekly", LATE, TEN_DAYS, WEEKLY, p_live=0.75, scatter=0.1
+)
 
 # The interval's constants were chosen on these.
 TUNING = (
@@ -147,10 +153,6 @@ TUNING = (
     Design("20,000 fish, every 4 d", LATE, TEN_DAYS, FOURTH, 20_000),
     Design("pulsed run, every 4 d", pulsed(0.4, 45), TEN_DAYS, FOURTH),
     Design("estimated inputs, weekly", LATE, TEN_DAYS, WEEKLY, loss=WEIBULL, trials=90, tagged=82),
-)
-
-# These were first run once the constants were fixed.
-HELD_OUT = (
     Design("long run, every 10 d", beta(2, 3, 80), gamma(6, 0.4), (10, 10), 3000, loss=WEIBULL),
     Design("poor detection, every 5 d", beta(3, 3, 40), lognormal(12, 0.4), (5, 5), 800, 0.5, 0.35),
     Design("rapid loss, every 3 d", beta(2, 4, 35), gamma(8, 1), (3, 3), 500, 0.7, 0.6, RAPID),
@@ -178,12 +180,54 @@ HELD_OUT = (
         trials=50,
         tagged=40,
     ),
+    Design("strong pulses, weekly", pulsed(0.8, 50), gamma(6, 0.5), WEEKLY, 2000),
+    replace(SCATTERED, name="live detection varies by a stated 10%, weekly", stated=True),
 )
 
-# Trouble that weekly counts hardly show, so that no interval made from them can fully allow for it.
-HIDDEN_TROUBLE = (
-    Design("strong pulses, weekly", pulsed(0.8, 50), gamma(6, 0.5), WEEKLY, 2000),
+# These were first run once the constants were fixed.
+HELD_OUT = (
+    Design("100-day run, every 14 d", beta(3, 3, 100), gamma(9, 0.5), (14, 14), 4000, 0.6, 0.5),
+    Design("twice a week", beta(2, 5, 42), lognormal(9, 0.5), (3, 4), 1500, 0.8, 0.7, WEIBULL),
+    Design("every 2 d, perfect", beta(3, 2, 28), gamma(4, 0.5), (2, 2), 700, 1, 1, NONE),
+    Design("every 6 d, perfect", beta(2, 2, 40), lognormal(13, 0.3), (6, 6), 3000, 1, 1, NONE),
+    Design("level run, every 5 d", beta(1.2, 1.2, 45), gamma(5, 0.6), (5, 5), 1200, 0.75, 0.65),
+    Design("lives vary widely, weekly", beta(3, 4, 35), gamma(2, 0.2), WEEKLY, 900, loss=WEIBULL),
+    Design("lives alike, every 6 d", beta(4, 3, 32), gamma(25, 2.5), (6, 6), 1500),
+    Design("120 fish, gaps of 5 to 12 d", beta(3, 3, 40), gamma(6, 0.5), (5, 12), 120, 0.7, 0.5),
     Design(
-        "live detection varies by 10%, weekly", LATE, TEN_DAYS, WEEKLY, p_live=0.75, scatter=0.1
+        "small early peak, gaps of 5 to 9 d",
+        peaks((0.2, 10, 3), (0.8, 27, 5)),
+        lognormal(11, 0.4),
+        (5, 9),
+        2500,
+        loss=RAPID,
     ),
+    Design("pulsed run, gaps of 4 to 9 d", pulsed(0.6, 60), gamma(7, 0.5), (4, 9), 1500, 0.7, 0.7),
+    Design(
+        "late fish die sooner, every 5 d",
+        beta(3, 3, 40),
+        gamma(8, 0.7),
+        (5, 5),
+        8000,
+        life_trend=0.03,
+    ),
+    Design(
+        "estimated inputs, gaps of 5 to 9 d",
+        beta(3, 4, 38),
+        gamma(6, 0.5),
+        (5, 9),
+        600,
+        0.8,
+        0.7,
+        trials=150,
+        tagged=60,
+    ),
+)
+
+# Trouble that weekly counts hardly show. An interval that allowed for it in full would be far too
+# wide for every run that is free of it.
+HIDDEN_TROUBLE = (
+    SCATTERED,
+    Design("violent pulses, weekly", pulsed(1.2, 50), gamma(6, 0.5), WEEKLY, 2000),
+    Design("pulsed run, weekly, perfect", pulsed(0.6, 50), gamma(6, 0.5), WEEKLY, 2000, 1, 1, NONE),
 )

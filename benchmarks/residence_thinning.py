@@ -40,6 +40,6 @@ def thinned(stream: list[list[float]], step: int, options: str) -> list[tuple[fl
 
 if __name__ == "__main__":
     real = read_streams(Path(sys.argv[1]))
-    for options, gap in product(("p_live_cv=0", "p_live_cv=0.2"), (2, 4, 7)):
+    for options, gap in product(("p_live_cv=0", "p_live_cv=0.2"), (2, 4, 7, 10)):
         errors, held = np.concatenate([thinned(each, gap, options) for each in real]).T
         print(f"{options}, 1 day in {gap}: error SD {errors.std():.1%}, held {held.mean():.0%}")

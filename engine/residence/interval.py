@@ -18,7 +18,8 @@ from engine.residence.deaths import count_chances
 from engine.residence.retention import Curve
 from engine.residence.surveys import Surveys
 from engine.residence.t3 import T3Fit
-from engine.residence.whole_run import Run, gap_chances, whole_run
+from engine.residence.tally import gap_chances
+from engine.residence.whole_run import Mixture, whole_run
 
 # In a fitted Weibull, n times the variance of log(-log R) is 1 + SLOPE · (log(-log R) - PIVOT)².
 SLOPE, PIVOT = 6 / math.pi**2, 1 - np.euler_gamma
@@ -81,25 +82,24 @@ def t3_intervals(fit: T3Fit, level: float = 0.95, errors: InputErrors = KNOWN_IN
     # Each row is one input's effect, as the factors that it could put on the figure either way.
     on_deaths = _carcass_factors(fit, errors, z)
     on_live = 1 / _rate_factors(surveys.p_live, errors.p_live, z)[None]
-    late = np.array([[1, 1 + run.late_arrivals / run.escapement]])
+    fish = run.escapement.mean
+    late = np.array([[1, 1 + run.late_arrivals / fish]])
 
     floor = float(surveys.carcasses.sum() + surveys.live[-1])
-    shifts = run.escapement * (np.vstack([on_deaths, late]) - 1)
-    down, up = _reach(*_escapement_reach(run, floor, z), shifts)
-    escapement = Interval(max(run.escapement - down, floor), run.escapement + up)
+    shifts = fish * (np.vstack([on_deaths, late]) - 1)
+    down, up = _reach(*_escapement_reach(run.escapement, floor, z), shifts)
+    escapement = Interval(max(fish - down, floor), fish + up)
     if not fit.fish_days.value:
         nothing = Interval(math.nan, math.nan)
         return Intervals(nothing, _holding(escapement, fit.escapement.value), nothing)
 
-    def lognormal(centre: float, gradient: Floats, factors: Floats) -> Interval:
-        reach = z * math.sqrt(max(float(gradient @ run.covariance @ gradient), 0))
-        down, up = _reach(reach, reach, np.log(factors))
-        return Interval(centre * math.exp(-down), centre * math.exp(min(up, 700)))
+    def limits(logs: Mixture, factors: Floats) -> Interval:
+        low, centre, high = logs.quantiles(np.array([-z, 0, z]))
+        down, up = _reach(centre - low, high - centre, np.log(factors))
+        return Interval(math.exp(centre - down), math.exp(min(centre + up, 700)))
 
-    gradient = np.array([1 / run.fish_days, -1 / run.escapement])
-    factors = np.vstack([on_live, 1 / on_deaths])
-    residence = lognormal(run.fish_days / run.escapement, gradient, factors)
-    fish_days = lognormal(run.fish_days, gradient * [1, 0], np.vstack([on_live, late]))
+    residence = limits(run.log_residence, np.vstack([on_live, 1 / on_deaths]))
+    fish_days = limits(run.log_fish_days, np.vstack([on_live, late]))
     return Intervals(
         _holding(residence, fit.residence.value),
         _holding(escapement, fit.escapement.value),
@@ -107,13 +107,13 @@ def t3_intervals(fit: T3Fit, level: float = 0.95, errors: InputErrors = KNOWN_IN
     )
 
 
-def _escapement_reach(run: Run, floor: float, z: float) -> tuple[float, float]:
+def _escapement_reach(fish: Mixture, floor: float, z: float) -> tuple[float, float]:
     """The distances down and up, for uncounted fish that are skewed like a negative binomial."""
-    variance = run.covariance[1, 1]
+    variance = fish.variance
     if variance < 1e-9:
         return 0, 0
     sd = math.sqrt(variance + 1 / 12)  # they are a whole number
-    uncounted = max(run.escapement - floor, 1e-9)
+    uncounted = max(fish.mean - floor, 1e-9)
     skew = min(max((2 * variance / uncounted - 1) / sd, 0.001), 2)
     # Wilson and Hilferty's approximation to the quantiles of a gamma with that skew.
     low, high = (max(1 - skew**2 / 36 + side * z * skew / 6, 0) ** 3 for side in (-1, 1))

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy.stats import binomtest, nbinom
+from scipy.stats import binomtest, gamma, nbinom
 
 from benchmarks.residence_designs import HELD_OUT, TUNING, simulate
 from engine.errors import NoEstimate
@@ -23,6 +23,14 @@ DEAD = np.array([0, 1, 12, 60, 130, 190, 180, 130, 70, 25, 8, 2])
 def intervals(live=LIVE, level=0.95, **errors):
     fit = fit_t3(Surveys.checked(DAYS, live, DEAD, 0.8, 0.8, Gamma(3, 0.3)))
     return t3_intervals(fit, level, InputErrors(**errors))
+
+
+def huge_run(p_live=1.0):
+    """The expected daily counts of 1e8 fish, who live 10 days on average."""
+    days = np.arange(1, 73)
+    arrived, died = (1e8 * gamma(shape).cdf(days) for shape in (20, 30))
+    counts = np.round([p_live * (arrived - died), np.diff(died, prepend=0)])
+    return fit_t3(Surveys.checked(days, *counts, p_live))
 
 
 def width(interval):
@@ -52,6 +60,22 @@ def test_intervals_hold_the_truth_on_hard_designs():
     assert 0.93 <= coverage.mean() <= 0.98
 
 
+def test_pulses_between_weekly_surveys_are_allowed_for():
+    rng, design, held = np.random.default_rng(5), DESIGNS["strong pulses, weekly"], []
+    for _ in range(200):
+        *counts, truth = simulate(design, rng)
+        fit = fit_t3(Surveys.checked(*counts, design.p_live, design.p_carcass, Gamma(3, 0.3)))
+        held.append(
+            [
+                lower <= truth <= upper
+                for lower, upper in (fit.residence.normal_interval(), t3_intervals(fit).residence)
+            ]
+        )
+    paper, ours = np.mean(held, axis=0)
+    assert paper < 0.7
+    assert ours >= 0.9
+
+
 def test_perfect_detection_leaves_doubt_about_t_but_none_about_n():
     t, n, _ = t3_intervals(fit_t3(Surveys.checked(DAYS, LIVE, DEAD)))
     assert n == pytest.approx((DEAD.sum(), DEAD.sum()))
@@ -65,10 +89,9 @@ def test_the_fish_missed_at_one_survey_are_negative_binomial():
 
 
 def test_estimated_live_detection_gives_wilsons_limits_in_a_huge_run():
-    fit = fit_t3(Surveys.checked([1, 2], [9e7, 0], [0, 1e8], 0.9))
-    t = t3_intervals(fit, errors=InputErrors(p_live=np.sqrt(0.9 * 0.1 / 50))).residence
+    t = t3_intervals(huge_run(0.9), errors=InputErrors(p_live=np.sqrt(0.9 * 0.1 / 50))).residence
     wilson = binomtest(45, 50).proportion_ci(method="wilson")
-    assert t == pytest.approx((0.9 / wilson.high, 0.9 / wilson.low), rel=0.01)
+    assert t == pytest.approx((9 / wilson.high, 9 / wilson.low), rel=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -98,10 +121,23 @@ def test_live_counts_that_jump_about_widen_the_interval():
     assert width(intervals(ragged).residence) > 2 * width(intervals().residence)
 
 
-def test_a_stated_cv_of_live_detection_adds_its_variance():
-    fit = fit_t3(Surveys.checked([1, 2, 3], [6e6, 8e6, 0], [0, 0, 8e6]))
-    area = t3_intervals(fit, errors=InputErrors(p_live_cv=0.1)).fish_days
-    assert np.log(area.upper / area.lower) == pytest.approx(2 * 1.96 * 0.1 * 10 / 14, rel=0.001)
+@pytest.mark.parametrize("cv", [0.1, 0.3])
+def test_a_stated_cv_of_live_detection_adds_its_variance(cv):
+    fit = huge_run()
+    area = t3_intervals(fit, errors=InputErrors(p_live_cv=cv)).fish_days
+    alive = fit.surveys.alive
+    of_the_sum = cv * np.linalg.norm(alive) / alive.sum()
+    # Smoothing the counts can beat their plain sum, but only just.
+    assert 0.97 * of_the_sum < np.log(area.upper / area.lower) / (2 * 1.96) <= of_the_sum
+
+
+def test_mistaken_live_detection_does_not_shift_the_interval_for_n():
+    right, wrong = (
+        t3_intervals(fit_t3(Surveys.checked(DAYS, LIVE, DEAD, rate, 0.8, Gamma(3, 0.3)))).escapement
+        for rate in (0.8, 0.5)
+    )
+    assert wrong.lower <= right.lower < right.upper <= wrong.upper
+    assert np.mean(wrong) == pytest.approx(np.mean(right), abs=1)
 
 
 def test_fish_alive_at_the_last_survey_are_within_the_limits():
