@@ -80,8 +80,8 @@ TEMPLATE = Template(
             "p_live_cv",
             "Variation of the live share (CV)",
             SHARE,
-            "How much the share seen changes from visit to visit. With weekly field counts enter "
-            "about 0.2, or the interval for residence time will be too narrow. Blank is 0.",
+            "How much the share seen changes from visit to visit. With weekly field counts and no "
+            "figure of your own, enter 0.2. Blank leaves it to what the counts show.",
         ),
         Field("p_carcass_se", "Standard error of the carcass share", SHARE, "Blank is 0."),
         Field("retention_se", "Standard error of mean retention", AMOUNT, "In days. Blank is 0."),
@@ -114,8 +114,8 @@ TEMPLATE = Template(
         fields.unset_detection("p_carcass", "carcasses_found"),
         Rule(
             '{p_live_cv}=""',
-            "With weekly field counts, fill in the variation of the live share in Settings, or the "
-            "interval for residence time is too narrow.",
+            "If the share of live fish seen changes between visits, enter its variation in "
+            "Settings, or the interval for residence time may be too narrow.",
         ),
     ),
     derived={
