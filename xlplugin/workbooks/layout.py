@@ -92,6 +92,7 @@ class Layout:
         first_option = last_setting - len(self.options) + 1
         names = {
             "options": area(first_option, 1, last_setting, 2, marks.SETTINGS),
+            "settings": area(FIRST_SETTING_ROW, 2, self.curve_row + CURVE_DAYS, 2, marks.SETTINGS),
             "curve_all": area(self.curve_row, 2, self.curve_row + CURVE_DAYS, 2, marks.SETTINGS),
             "block": area(self.header_row, 1, self.last_row, self.check_column - 2, entry),
             "matrix_all": area(

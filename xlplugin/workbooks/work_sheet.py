@@ -15,6 +15,10 @@ from xlplugin.workbooks.styles import Sheet, finish
 from xlplugin.workbooks.template import ResultTable, Rule
 
 READY = "Ready"
+# Calc never calls a function whose input holds an error, so its notes could not name the cause.
+ERROR_IN_SETTINGS = Rule(
+    "SUMPRODUCT(--ISERROR({settings}))>0", "a cell in Settings holds an error. Retype or clear it."
+)
 
 
 def write_work(sheet: Sheet, layout: Layout) -> None:
@@ -59,8 +63,9 @@ def _status(layout: Layout) -> str:
     template, checks = layout.template, layout.column(layout.check_column)
     first = f'MATCH("Fix*",{checks},0)'
     fault = f'"Fix row "&INDEX({layout.column(0)},{first})&MID(INDEX({checks},{first}),4,99)&"."'
+    stops = (ERROR_IN_SETTINGS, *template.stops)
     rules = [
-        *(Rule(rule.condition, f"Fix: {rule.message}") for rule in template.stops),
+        *(Rule(rule.condition, f"Fix: {rule.message}") for rule in stops),
         *(Rule(rule.condition, f"Next: {rule.message}") for rule in template.needs),
     ]
     ready = f'"{READY}. Rows entered: "&COUNTIF({checks},"OK*")&"."'

@@ -196,6 +196,18 @@ def test_an_example_shows_its_values_in_calc_with_no_addin(method, soffice, tmp_
     )
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_an_error_in_the_settings_is_named(method, libreoffice, tmp_path):  # noqa: F811
+    settings = [cell for cell in saved(method)["Settings"]["C"] if not cell.protection.locked]
+    with libreoffice.open(TEMPLATES / f"{method}-example.xlsx") as book:
+        book.set(f"Settings!{settings[-1].coordinate}", "=1/0")
+        assert "Settings holds an error" in book.value("Results!A3")
+        path = book.save(tmp_path / "error.xlsx")
+    calculation = calculate(path)
+    assert "Settings holds an error" in calculation.value("Results", "A3")
+    assert calculation.value("Results", "B6") is CellError.NA
+
+
 @pytest.mark.parametrize("command", ["residence", "calc"])
 def test_carcasses_left_in_the_stream_rule_the_method_out(command, tmp_path, capsys):
     season = SEASONS["residence"]
