@@ -6,8 +6,8 @@ import zlib
 from pathlib import Path
 
 from engine.errors import BadInput
+from xlplugin.files.sheet import MAX_FILE_BYTES
 
-MAX_FILE_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 100_000_000
 MAX_PARTS = 10_000
 
