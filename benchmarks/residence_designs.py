@@ -230,4 +230,7 @@ HIDDEN_TROUBLE = (
     SCATTERED,
     Design("violent pulses, weekly", pulsed(1.2, 50), gamma(6, 0.5), WEEKLY, 2000),
     Design("pulsed run, weekly, perfect", pulsed(0.6, 50), gamma(6, 0.5), WEEKLY, 2000, 1, 1, NONE),
+    Design(
+        "10,000 pulsed fish, 6-day lives, weekly", pulsed(0.4, 30), gamma(3, 0.5), WEEKLY, 10_000
+    ),
 )
