@@ -16,7 +16,7 @@ def draw(plans: Sequence[Plan], level: float) -> "Figure":
     gaps = [plan.design.gap for plan in plans]
     for name, label, colour in (("T", "residence time", BLUE), ("N", "escapement", ORANGE)):
         results = [plan.performance[name] for plan in plans]
-        bias.plot(gaps, [100 * each.bias for each in results], "o-", color=colour, label=label)
+        bias.plot(gaps, [100 * each.bias for each in results], "o-", color=colour)
         cv.plot(gaps, [100 * each.cv for each in results], "o-", color=colour, clip_on=False)
         ours = [100 * each.coverage for each in results]
         coverage.plot(gaps, ours, "o-", color=colour, label=label)
@@ -37,6 +37,5 @@ def draw(plans: Sequence[Plan], level: float) -> "Figure":
     coverage.set_xlabel("Days between surveys")
     if len(gaps) <= 15:
         coverage.set_xticks(gaps)
-    bias.legend(frameon=False)
-    coverage.legend(frameon=False)
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
     return figure
